@@ -16,6 +16,7 @@ from .language.routines import Routine
 from .language.spaces import Expr, Field
 from .layers.settling import Settling
 from .layers.sigma import Sigma
+from .local_stepping.local_processes import LocalStages
 from .physics.diffusion import Viscosity
 
 if TYPE_CHECKING:
@@ -79,10 +80,13 @@ class Term:
         return []
 
     def local_stages(
-        self, flow: Flow, tracers: Sequence[TracerField], accumulated: AccumulatedFlux | None
-    ) -> tuple[Routine, Routine]:
-        """What it does at its process's sites, before and after a step of the flow. See `LocalProcesses`."""
-        return [], []
+        self, flow: Flow, tracers: Sequence[TracerField], accumulated: AccumulatedFlux | None, owed: Expr | float
+    ) -> LocalStages:
+        """What it does at its process's sites, before and after a step of the flow. See `LocalProcesses`.
+
+        It must leave the volume that is `owed` to a longer step.
+        """
+        return LocalStages()
 
     def bed_stages(self, flow: Flow, physics: Terms, elements: Elements) -> Routine:
         """What it does last in a macro step, when the flow meets all its boundary conditions."""

@@ -1,4 +1,4 @@
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Raised whenever a release changes what a case gives. Runs of different numerics are never subtracted.
-NUMERICS = 4
+NUMERICS = 5

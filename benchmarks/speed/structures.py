@@ -52,7 +52,7 @@ def cases(bench):
         yield "Merimbula Lake", tables
     else:
         print(ABSENT)
-    for cells in bench.size((20_000, 180_000), [2000]):
+    for cells in bench.size((20_000, 60_000, 180_000), [2000]):
         yield "The strait, graded", strait(square_mesh(bench.scratch, cells, "triangle", graded=True), 1)
 
 

@@ -49,7 +49,7 @@ class LayeredStep(TaylorGalerkinStep):
                 yield Load(self._dt, ratio)
                 yield from (Part(stage, levels) for stage in self._baroclinic.on_cells)
         yield from self._in_columns(at, self._momentum_and_turbulence)
-        if self._boundaries and self._local.stages:  # structures need the volume that these have left
+        if self._boundaries and self._local.stages.acting:  # structures need the volume that these have left
             yield Part(self._horizontal.begin, range(1))
 
     def __init__(

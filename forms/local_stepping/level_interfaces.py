@@ -20,6 +20,7 @@ class LevelInterfaces:
         self._halves = {field: spaces.nodal(f"half_{field.name}", field.ufl_shape) for field in sums}
         self._slope_sum, self._depth = spaces.nodal("held_slope_sum", (2,)), spaces.nodal("held_depth")
         self._promised = spaces.nodal("promised")  # the water that the long step has still to take
+        self.owed = spaces.nodal("owed")  # and what it will take after the present short step
 
     def halve(self) -> NodeStage:
         """After the long step's cells, and before the first short step."""
@@ -29,7 +30,8 @@ class LevelInterfaces:
             node.set(half, field / 2)
         node.set(self._slope_sum, water.slope_sum)
         node.set(self._depth, water.flow.depth)
-        node.set(self._promised, water.outflow_limiter * water.outflow)
+        node.set(self._promised, promised := water.outflow_limiter * water.outflow)
+        node.set(self.owed, promised / 2)
         return node
 
     def second_half(self) -> NodeStage:
@@ -42,7 +44,8 @@ class LevelInterfaces:
         for field, half in self._halves.items():
             node.set(field, half)
         node.set(water.slope_sum, self._slope_sum + (water.flow.depth - self._depth) * self.normal)
-        node.set(self._promised, self._promised / 2)
+        node.set(self._promised, self.owed)
+        node.reset(self.owed)
         return node
 
     def supply_and_demand(self) -> tuple[Expr, Expr]:

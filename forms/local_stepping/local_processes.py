@@ -1,45 +1,65 @@
-"""Processes that act on patches of the mesh, each at the pace of the coarsest time-step level that it touches.
+"""Processes that act on patches of the mesh, each at the pace of one time-step level.
 
-They act when that level's flow has ended a step. Its tracers may be midway through theirs, so water that comes or goes
-is also entered in their own volume, and only what the accumulated fluxes leave available may be taken.
+They act when that level's flow has ended a step. A dof of a coarser level has already taken its whole, longer step by
+then, and the process catches up with it. The tracers may be midway through their own step, so water that comes or goes
+is also entered in their volume, and only what the accumulated fluxes leave available may be taken.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..language.routines import Item, Load, Part, Routine, Transfer
 from ..language.spaces import Variable
 from ..language.stages import Stage
-from .step_ratios import inside_coarser_interface, runs
+from .step_ratios import runs
 from .substeps import Substep
+
+
+class Pace(NamedTuple):
+    """The time-step levels of a group of dofs."""
+
+    patch: int
+    own: int  # never finer than the patch's
+
+
+class LocalStages(NamedTuple):
+    reserving: Routine = ()  # takes from the available volume, so that a flush comes in time for the rest
+    sensing: Routine = ()  # here `dt` is the time by which the dof's flow is ahead of the process
+    acting: Routine = ()
 
 
 @dataclass(frozen=True)
 class LocalProcesses:
-    step_levels: Collection[int] = ()  # that have a patch
-    reserving: Routine = ()  # takes from the available volume, so that a flush comes in time for the `stages`
-    stages: Routine = ()
+    paces: Sequence[Pace] = ()  # of each group of the sets' members, in rising order
+    stages: LocalStages = field(default_factory=LocalStages)
 
     def before_flow(self, at: Substep) -> Iterator[Item]:
-        """Only a step that both finds and leaves an accumulated flux needs a reserve."""
-        for level in at.flow_starting:
-            flow, tracers = at.step_ratios.flow[level], at.step_ratios.tracers[level]
-            if level in self.step_levels and 0 < at.number % tracers < tracers - flow:
-                yield from _within(self.reserving, range(level, level + 1))
+        """Only a step that finds an accumulated flux, and keeps it while the process acts, needs a reserve."""
+        flow, tracers = at.step_ratios.flow, at.step_ratios.tracers
+        for group, (patch, own) in enumerate(self.paces):
+            longest = max(tracers[: own + 2])  # the dof may lie on an interface
+            if own in at.flow_starting and 0 < at.number % longest < longest - flow[patch]:
+                yield from _within(self.stages.reserving, range(group, group + 1))
 
-    def after_flow(self, at: Substep, loaded: Collection[Variable]) -> Iterator[Item]:
-        for levels, ratio in runs(at.step_ratios.flow[: at.flow_starting_next.stop]):
-            if any(level in levels for level in self.step_levels):
-                yield from (Load(variable, ratio, at.number + 1 - ratio) for variable in loaded)
-                yield from _within(self.stages, levels)
+    def after_flow(self, at: Substep, dt: Variable, loaded: Collection[Variable]) -> Iterator[Item]:
+        flow = at.step_ratios.flow
+        for levels, ratio in runs(flow[: at.flow_starting_next.stop]):
+            if groups := [group for group, pace in enumerate(self.paces) if pace.patch in levels]:
+                start = at.number + 1 - ratio
+                for group in groups:
+                    own_ratio = max(flow[: self.paces[group].own + 1])
+                    yield Load(dt, own_ratio - start % own_ratio)
+                    yield from _within(self.stages.sensing, range(group, group + 1))
+                yield from (Load(variable, ratio, start) for variable in (dt, *loaded))
+                yield from _within(self.stages.acting, range(groups[0], groups[-1] + 1))
 
     def changed(self, at: Substep) -> range:
         """The levels up to the coarsest in which they have just acted."""
-        return range(max((level + 1 for level in self.step_levels if level in at.flow_starting_next), default=0))
+        return range(max((own + 1 for patch, own in self.paces if patch in at.flow_starting_next), default=0))
 
 
-def _within(routine: Routine, step_levels: range) -> Iterator[Item]:
-    nodes = inside_coarser_interface(step_levels)
-    return (Part(item, nodes) if isinstance(item, Stage | Transfer) else item for item in routine)
+def _within(routine: Routine, groups: range) -> Iterator[Item]:
+    return (Part(item, groups) if isinstance(item, Stage | Transfer) else item for item in routine)

@@ -25,7 +25,7 @@ class MacroStep(ABC):
         if self.tracers:
             yield from self.tracers.advect(at)
         yield from self._update_flow(at)  # the new depth and velocity, with the forces and friction
-        yield from self._local.after_flow(at, self._for_local)  # weirs, gates, culverts and pumps
+        yield from self._local.after_flow(at, self._dt, self._for_local)  # weirs, gates, culverts and pumps
         if at.ends_macro_step:
             yield from self._slow_processes(at)  # rain, reactions, and all else that acts at the tracers' rate
         yield from self._fast_processes(at)  # sources and open boundaries
@@ -61,15 +61,15 @@ class MacroStep(ABC):
 
     def include(self, local: LocalProcesses) -> None:
         """They come later than the other processes, as their stages are made from the `tracers`' own fields."""
-        self._local, read = local, read_by(local.stages, self._changing)
-        self._for_local = [self._dt, *(variable for variable in read if variable not in self._for_flow)]
+        self._local, read = local, read_by(local.stages.acting, self._changing)
+        self._for_local = [variable for variable in read if variable not in self._for_flow]
 
     def routine(self, step_ratios: StepRatios) -> Routine:
         return [item for number in range(step_ratios.macro_step) for item in self.substep(Substep(step_ratios, number))]
 
     def every_stage(self) -> Routine:
         """Whatever the time-step levels, so that all meshes share one set of kernels."""
-        local = *self._local.reserving, *self._local.stages
+        local = [item for routine in self._local.stages for item in routine]
         return [*self.routine(StepRatios(flow=(1, 1, 2), tracers=(1, 2, 2))), *local]
 
     @abstractmethod

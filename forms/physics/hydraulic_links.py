@@ -19,15 +19,17 @@ from ufl import conditional, dot, ge, gt, le, max_value, min_value, sqrt
 from ..budget_terms import BudgetStage
 from ..fields import GRAVITY, Flow, TracerField
 from ..language.algebra import TINY, clipped, not_below_zero, positive_part, unless
-from ..language.routines import Item, Routine, Transfer
+from ..language.routines import Item, Transfer
 from ..language.spaces import Expr, Field, NodeSet
 from ..language.stages import NodeStage
 from ..layers.ports import Aperture, Column, Ports
 from ..local_stepping.accumulated_flux import AccumulatedFlux
+from ..local_stepping.local_processes import LocalStages
 from ..terms import Term
 from .discharge_laws import Barrel, sluice_conveyance, weir_conveyance
 
 _DRY_WEIGHT = 1e-30  # m of water; so that an end that is wholly dry still has a level, and can be filled
+_LEAST_WET = 1e-20  # m³; more than any end holds by that weight alone
 _MOST_GIVEN = 0.5  # of a dof's water, in one step; a critical current takes less
 _STEEPEST_LAW = 2  # no law's discharge grows faster than this power of the depth over its sill
 
@@ -70,13 +72,13 @@ class Operation:
 class End:
     """What a link sees of one of its ends."""
 
-    def __init__(self, sums: Expr, dt: Expr) -> None:
+    def __init__(self, sums: Expr) -> None:
         self.volume = max_value(sums[0], TINY)
-        self.level, self.depth, self.bed = (sums[k] / self.volume for k in range(1, 4))
+        self.level, self.bed = sums[1] / self.volume, sums[3] / self.volume
+        self.response = sums[2] / self.volume / self.volume  # the most that its level can move, for each m³/s
         self.spare, self.most_given = max_value(sums[4], TINY), unless(le(sums[4], TINY), sums[4])
         self.carried = [sums[k] / self.spare for k in range(5, sums.ufl_shape[0])]
-        self.response = dt * self.depth / self.volume  # the most that its level can move, for each m³/s
-        self.is_wet = conditional(gt(self.depth, 2 * _DRY_WEIGHT), 1.0, 0.0)
+        self.is_wet = conditional(gt(self.volume, _LEAST_WET), 1.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,8 @@ class LinkTerm(Term):
     sluices: Sluices | None
     culverts: Culverts | None
     pumped: Expr | float
-    closed_side: Expr  # at each dof, the outward normal of what is closed beside it, times its length
+    closed_normal: Expr  # at each dof, the outward unit normal of what is closed beside it, or zero
+    closed_length: Expr
     extent: Expr  # a link's weight in its structure's means
     # Each link's discharge, the volume that has passed, and then its weight times: 1, its openness, and for each end
     # whether it is wet and its level if so.
@@ -101,8 +104,8 @@ class LinkTerm(Term):
     pipe_heights: Expr | None = None  # with ports, [end, its floor and its roof]
 
     def local_stages(
-        self, flow: Flow, tracers: Sequence[TracerField], accumulated: AccumulatedFlux | None
-    ) -> tuple[Routine, Routine]:
+        self, flow: Flow, tracers: Sequence[TracerField], accumulated: AccumulatedFlux | None, owed: Expr | float
+    ) -> LocalStages:
         spaces, values = flow.spaces, [tracer.value for tracer in tracers]
         carried = [*flow.velocity, *([] if self.ports else values)]
         shown = spaces.nodal("shown", (5 + len(carried),), self.dofs)
@@ -110,21 +113,21 @@ class LinkTerm(Term):
         sent = spaces.nodal("sent", (2, 3 + len(carried)), self.links)
         arrived = spaces.nodal("arrived", (3 + len(carried),), self.dofs)
         rising, law = spaces.nodal("rising", on=self.dofs), spaces.nodal("law", (3 if self.ports else 2,), self.links)
-        first, last, station = (End(seen[k, :], flow.dt) for k in range(3))
+        first, last, station = (End(seen[k, :]) for k in range(3))
 
         show, water = NodeStage("show_to_links", self.dofs), positive_part(flow.depth - flow.dry_depth) + _DRY_WEIGHT
-        foreseen = flow.bed + positive_part(flow.depth + flow.dt * rising)
-        spare, reserve = _MOST_GIVEN * water, NodeStage("reserve_for_links", self.dofs)
+        foreseen, held = flow.bed + positive_part(flow.depth + flow.dt * rising), flow.mass * water
+        spare, reserve = _MOST_GIVEN * positive_part(held - owed), NodeStage("reserve_for_links", self.dofs)
         if accumulated:
             reserved = spaces.nodal("reserved", on=self.dofs)
-            reserve.set(reserved, flow.mass * spare)
-            reserve.add(accumulated.available, -flow.mass * spare)
+            reserve.set(reserved, _MOST_GIVEN * held)
+            reserve.add(accumulated.available, -_MOST_GIVEN * held)
             show.add(accumulated.available, reserved)
             show.reset(reserved)
             available = min_value(accumulated.available + reserved, accumulated.volume)  # level 0 renews it meanwhile
-            spare = min_value(spare, positive_part(available) / flow.mass)
-        amounts = [water * x for x in (1, foreseen, water, flow.bed)] + [spare * x for x in (1, *carried)]
-        show.set(shown, flow.mass * ufl.as_vector(amounts))
+            spare = min_value(spare, positive_part(available))
+        amounts = [held * x for x in (1, foreseen, flow.dt * water, flow.bed)] + [spare * x for x in (1, *carried)]
+        show.set(shown, ufl.as_vector(amounts))
         operate, openness = self._operate(flow, station)
         carry, in_layers = self._carry(flow, law, first, last, openness, sent), list[Item]()
         if self.ports and accumulated:
@@ -133,8 +136,7 @@ class LinkTerm(Term):
                 shown[0], shown[4], min_value(accumulated.available, accumulated.volume), accumulated.volume
             )
             in_layers += self.ports.stages(flow, values, self._openings(first, last, openness, sent, underflow), column)
-        return [reserve] if accumulated else [], [
-            show,
+        acting = [
             self.to_links(shown, seen),
             operate,
             *self._laws(law, first, last, openness),
@@ -143,6 +145,7 @@ class LinkTerm(Term):
             self.to_dofs(sent, arrived),
             self._receive(flow, carried, shown, arrived, rising, accumulated),
         ]
+        return LocalStages([reserve] if accumulated else [], [show], acting)
 
     def _operate(self, flow: Flow, station: End) -> tuple[BudgetStage, Field]:
         """A step of no length, which starts a run, puts everything in position at once."""
@@ -255,16 +258,15 @@ class LinkTerm(Term):
         node, dt = BudgetStage("receive_from_links", flow.spaces, self.dofs), max_value(flow.dt, TINY)
         held, spare = shown[0], shown[4]
         gain = held * arrived[1] - spare * arrived[0]
-        depth = not_below_zero(flow.depth + gain / flow.mass)
+        rise = gain / flow.mass
+        depth = not_below_zero(flow.depth + rise)
 
         def mixed(k: int, volume: Expr) -> Expr:
-            brought = held * (arrived[3 + k] - arrived[1] * carried[k])
-            return carried[k] + brought / max_value(max_value(volume, held * arrived[1]), TINY)
+            share = held / max_value(max_value(volume, held * arrived[1]), TINY)
+            return carried[k] + share * (arrived[3 + k] - arrived[1] * carried[k])
 
-        velocity = ufl.as_vector([mixed(k, flow.mass * depth) for k in range(2)])
-        length = sqrt(max_value(dot(self.closed_side, self.closed_side), TINY))
-        crossing = held * arrived[2] / dt / (length * max_value(depth, flow.dry_depth))
-        normal = self.closed_side / length
+        velocity, normal = ufl.as_vector([mixed(k, flow.mass * depth) for k in range(2)]), self.closed_normal
+        crossing = held * arrived[2] / dt / max_value(self.closed_length * max_value(depth, flow.dry_depth), TINY)
         velocity += (clipped(crossing, sqrt(GRAVITY * depth)) - dot(velocity, normal)) * normal
         node.set(flow.depth, depth)
         node.set(flow.velocity, unless(le(depth, flow.dry_depth), velocity))
@@ -273,6 +275,6 @@ class LinkTerm(Term):
             node.add(accumulated.available, gain)
             for k in range(2, len(carried)):
                 node.set(carried[k], mixed(k, accumulated.volume + gain))
-        node.set(rising, gain / flow.mass / dt)
+        node.set(rising, rise / dt)
         node.memory.append(rising)
         return node

@@ -47,6 +47,10 @@ def graded_mesh(folder):
     return save_mesh(folder / "graded.msh", *graded(400, 100, 30, 5, jitter=0.2))
 
 
+def step_levels(tables):
+    return sort_into_step_levels(read_problems(build_case(tables), ["baseline"])[0])
+
+
 def level_at(state, x):
     return state.water_level.values[np.abs(state.x.values - x) < 30].mean()
 
@@ -78,7 +82,7 @@ def test_structures_keep_the_long_steps_of_their_cells_and_of_the_tracers(tmp_pa
     structures = {"sill": WEIR | {"crest": -1.2}, "pump": PUMP | {"discharge": 20}}
     changes = {"mesh": graded_mesh(tmp_path), "river": 200, "time": {"duration": "10 min", "ramp": "8 min"}}
     tables = reach(tmp_path, structures, **changes)
-    assert min(sort_into_step_levels(read_problems(build_case(tables), ["baseline"])[0]).of_sites.values()) > 1
+    assert step_levels(tables).paces[0].patch > 1
     _, local, simulation = simulate(tables)
     assert_sound(simulation, local)
     even = simulate(tables | {"solver": {"scheme": scheme, "stepping": "global"}})[1]
@@ -86,6 +90,31 @@ def test_structures_keep_the_long_steps_of_their_cells_and_of_the_tracers(tmp_pa
     beyond = [state.salinity.values[state.x.values > 230].mean() for state in (local, even)]
     assert 5 < beyond[1] < 30
     assert beyond[0] == pytest.approx(beyond[1], abs=1)
+
+
+@pytest.mark.parametrize("sill", [-1.2, 0.3], ids=["drowned", "free"])
+def test_a_gate_that_acts_more_often_than_its_cells_move_holds_the_same_head(tmp_path, sill):
+    """Its control never closes it, but reads the finest cells, and so sets its pace."""
+    gate = GATE | {"line": ACROSS, "sill": sill}
+    control = {"control": {"station": "fine", "open_at": -5, "close_at": -6}}
+    changes = {"mesh": graded_mesh(tmp_path), "stations": {"fine": [2, 50]}, "time": {"duration": "2 h", "ramp": "1 h"}}
+    plain, paced = (reach(tmp_path, {"gate": one}, river=100, **changes) for one in (gate, gate | control))
+    levels = [step_levels(tables) for tables in (plain, paced, plain | {"structures": {}})]
+    assert max(own - patch for patch, own in levels[1].paces) >= 2
+    assert np.array_equal(levels[1].of_cells, levels[2].of_cells)
+    (_, expected, _), (_, state, simulation) = simulate(plain), simulate(paced)
+    assert np.abs(state.water_level - expected.water_level).max() < 1e-4
+    assert_sound(simulation, state)
+
+
+def test_pumps_leave_the_water_that_a_longer_step_has_yet_to_take(tmp_path):
+    """A sheet of water runs down a slope and through every level, and the pumps take all that they can."""
+    pumps = {f"at {x}": PUMP | {"line": [[x, 50], [390, 50]], "discharge": 1e4} for x in range(20, 300, 40)}
+    changes = {"mesh": graded_mesh(tmp_path), "tracers": {}, "boundaries": {}, "time": {"duration": "1 min"}}
+    changes |= {"bed": {"elevation": "-x/20"}, "initial": {"level": "0.5 - x/20", "velocity": [6, 0]}}
+    _, state, simulation = simulate(reach(tmp_path, pumps, **changes))
+    assert abs(simulation.budgets()["water"]["relative_error"]) < 1e-13
+    assert state.depth.values.min() >= 0
 
 
 @pytest.mark.parametrize(("q", "sill", "gap"), [(0.5, 0.1, 0.2), (0.6, -2, 0.4)], ids=["free", "drowned"])

@@ -32,8 +32,7 @@ class DofSets:
         return on, mine
 
     def groups(self, step_levels: TimeStepLevels) -> dict[NodeSet, Integers]:
-        """Each member goes with the nodes within its patch's level."""
-        return {on: 2 * step_levels.at_sites(nodes) for on, nodes in self._sites.items()}
+        return {on: step_levels.site_groups(nodes) for on, nodes in self._sites.items()}
 
     def transfer(self, matrix: csr_array, source: Field, target: Field) -> Transfer:
         """The matrix has a row for each vector of each member of the target's set, and a column likewise."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mpi4py import MPI
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import ufl
 from scipy.sparse import csr_array
@@ -24,7 +24,7 @@ from ..forms.language.stages import GatheringStage, Stage
 from ..forms.layers.each_layer import in_each_layer
 from ..forms.layers.layered_flow import LayeredFlow
 from ..forms.layers.sigma import Sigma
-from ..forms.local_stepping.local_processes import LocalProcesses
+from ..forms.local_stepping.local_processes import LocalProcesses, LocalStages, Pace
 from ..forms.local_stepping.tracer_step import Advection
 from ..forms.physics.diffusion import SHEAR_DISPERSION, TRANSVERSE_MIXING, Viscosity
 from ..forms.physics.reactions import reactions
@@ -95,11 +95,13 @@ class ModelFields:
         physics = self.physics
         return self._completed(item for term in physics.terms for item in term.bed_stages(self.flow, physics, elements))
 
-    def local_processes(self, tracer_step: Advection | None, step_levels: Collection[int]) -> LocalProcesses:
+    def local_processes(
+        self, tracer_step: Advection | None, paces: Sequence[Pace], owed: Expr | float = 0
+    ) -> LocalProcesses:
         accumulated = tracer_step.accumulated if tracer_step else None
-        each = [term.local_stages(self.flow, self.tracers, accumulated) for term in self.physics.terms]
-        reserving, stages = (self._completed(item for parts in each for item in parts[k]) for k in range(2))
-        return LocalProcesses(step_levels, reserving, stages)
+        each = [term.local_stages(self.flow, self.tracers, accumulated, owed) for term in self.physics.terms]
+        stages = (self._completed(item for parts in each for item in parts[k]) for k in range(len(LocalStages())))
+        return LocalProcesses(paces, LocalStages(*stages))
 
     def at_dofs(self, name: str, work: Callable[[Dofs], Floats]) -> Field:
         return self.inputs.fixed(name, self.partition.at_dofs(lambda: work(self.problem.dofs)))

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..case.schema import is_plain_tg2
 from ..domain.mesh import Mesh
+from ..forms.local_stepping.local_processes import Pace
 from ..problem import Problem
 from ..processes.patches import Patches
 from ..support.arrays import Flags, Floats, Integers
@@ -28,7 +29,7 @@ _OFFSETS = (np.arange(8) + 0.01) / 8  # of the levels' bounds, in octaves; never
 class TimeStepLevels:
     mesh: Mesh
     of_cells: Integers
-    of_sites: dict[int, int] = field(default_factory=dict)  # by node, the level at whose pace its patch acts
+    of_sites: dict[int, Pace] = field(default_factory=dict)  # by node
 
     @cached_property
     def node_groups(self) -> Integers:
@@ -40,8 +41,13 @@ class TimeStepLevels:
         """The same for finite volumes. A cell lies on an interface if it shares a corner with a finer one."""
         return self.of_cells + _least_at_nodes(self.mesh, self.of_cells)[self.mesh.cells].min(axis=1)
 
-    def at_sites(self, nodes: Integers) -> Integers:
-        return np.array([self.of_sites[node] for node in nodes.tolist()], int)
+    @cached_property
+    def paces(self) -> list[Pace]:
+        return sorted(set(self.of_sites.values()))
+
+    def site_groups(self, nodes: Integers) -> Integers:
+        """Each one's place in `paces`."""
+        return np.array([self.paces.index(self.of_sites[node]) for node in nodes.tolist()], int)
 
     def sizes(self) -> tuple[list[int], list[int]]:
         """The cells in each level, and the nodes on the interface above it."""
@@ -63,19 +69,26 @@ class TimeStepLevels:
 
 def sort_into_step_levels(problem: Problem, sizes: Floats | None = None) -> TimeStepLevels:
     """A cell's stable step is its size over the waves' speed. The size is its least altitude, unless given."""
-    return _with_patches(problem.domain.mesh, _by_stable_step(problem, sizes), problem.patches())
+    mesh, step_levels, patches = problem.domain.mesh, _by_stable_step(problem, sizes), problem.patches()
+    if not len(patches.nodes):
+        return TimeStepLevels(mesh, step_levels)
+    if problem.dofs.location != "node":
+        step_levels = _no_coarser_than_patches(mesh, step_levels, patches)
+    of_nodes = _least_at_nodes(mesh, step_levels)
+    of_patches = patches.step_levels(of_nodes)
+    paces = map(Pace, of_patches.tolist(), np.maximum(of_patches, of_nodes[patches.nodes]).tolist())
+    return TimeStepLevels(mesh, step_levels, dict(zip(patches.nodes.tolist(), paces, strict=True)))
 
 
-def _with_patches(mesh: Mesh, step_levels: Integers, patches: Patches) -> TimeStepLevels:
-    """Lowers cells until none at a patch's nodes is coarser than the patch."""
-    while len(patches.nodes):
+def _no_coarser_than_patches(mesh: Mesh, step_levels: Integers, patches: Patches) -> Integers:
+    """A finite volume has its new state only when its own step ends, so a patch would see a stale level there."""
+    while True:
         ceiling = np.full(len(mesh.points), MOST_STEP_LEVELS, step_levels.dtype)
-        ceiling[patches.nodes] = paces = patches.step_levels(_least_at_nodes(mesh, step_levels))
+        ceiling[patches.nodes] = patches.step_levels(_least_at_nodes(mesh, step_levels))
         lowered = np.minimum(step_levels, ceiling[mesh.cells].min(axis=1))
         if np.array_equal(lowered, step_levels):
-            return TimeStepLevels(mesh, step_levels, dict(zip(patches.nodes.tolist(), paces.tolist(), strict=True)))
+            return step_levels
         step_levels = _graded(mesh, lowered)
-    return TimeStepLevels(mesh, step_levels)
 
 
 def _by_stable_step(problem: Problem, sizes: Floats | None) -> Integers:

@@ -18,16 +18,11 @@ typedef struct {
 } halo;
 
 typedef struct {
-    double *first;
-    int64_t stride;
-} strided;
-
-typedef struct {
     int64_t width; /* of the vectors */
     const int64_t *starts;
     const double *weights;
-    const strided *sources; /* one for each term */
-    const strided *targets; /* one for each sum */
+    const double *const *sources; /* one for each term */
+    double *const *targets;       /* one for each sum */
 } weighted_sums;
 
 typedef struct {
@@ -93,27 +88,36 @@ static void receive_ghosts(halo *ghosts, double *arena) {
 }
 
 /* Components `from` to `from + count` of each sum. With a constant count, the totals stay in registers. */
-static inline __attribute__((always_inline)) void add_up(const weighted_sums *sums, int64_t first, int64_t end,
-                                                         int64_t from, const int count) {
+INLINE void add_up(const weighted_sums sums, int64_t first, int64_t end, int64_t from, const int count) {
+    typedef double eight __attribute__((vector_size(64), aligned(8)));
+    typedef double four __attribute__((vector_size(32), aligned(8)));
+    typedef double two __attribute__((vector_size(16), aligned(8)));
     for (int64_t vector = first; vector < end; vector++) {
-        double totals[8] = {0};
-        for (int64_t term = sums->starts[vector]; term < sums->starts[vector + 1]; term++) {
-            const strided source = sums->sources[term];
-#pragma GCC unroll 8
-            for (int k = 0; k < count; k++) totals[k] += sums->weights[term] * source.first[(from + k) * source.stride];
+        eight all = {0};
+        four front = {0};
+        two middle = {0};
+        double last = 0;
+        for (int64_t term = sums.starts[vector]; term < sums.starts[vector + 1]; term++) {
+            const double *source = sums.sources[term] + from, weight = sums.weights[term];
+            if (count & 8) all += weight * *(const eight *)source;
+            if (count & 4) front += weight * *(const four *)source;
+            if (count & 2) middle += weight * *(const two *)(source + (count & 4));
+            if (count & 1) last += weight * source[count - 1];
         }
-        const strided target = sums->targets[vector];
-#pragma GCC unroll 8
-        for (int k = 0; k < count; k++) target.first[(from + k) * target.stride] = totals[k];
+        double *target = sums.targets[vector] + from;
+        if (count & 8) *(eight *)target = all;
+        if (count & 4) *(four *)target = front;
+        if (count & 2) *(two *)(target + (count & 4)) = middle;
+        if (count & 1) target[count - 1] = last;
     }
 }
 
 static void transfer(const weighted_sums *sums, int64_t first, int64_t end) {
-    int64_t done = 0;
-    for (; done + 8 <= sums->width; done += 8) add_up(sums, first, end, done, 8);
-    for (; done + 6 <= sums->width; done += 6) add_up(sums, first, end, done, 6);
-    for (; done + 4 <= sums->width; done += 4) add_up(sums, first, end, done, 4);
-    for (; done < sums->width; done++) add_up(sums, first, end, done, 1);
+#define COMPONENTS(count) case count: add_up(*sums, first, end, from, count); break;
+    for (int64_t from = 0; from < sums->width; from += 8)
+        switch (sums->width - from < 8 ? sums->width - from : 8) {
+            COMPONENTS(1) COMPONENTS(2) COMPONENTS(3) COMPONENTS(4) COMPONENTS(5) COMPONENTS(6) COMPONENTS(7) COMPONENTS(8)
+        }
 }
 
 /* Each load moves its feed on by a row. A callback that returns 0 stops the run. */

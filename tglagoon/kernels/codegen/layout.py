@@ -35,9 +35,14 @@ def entities_of(variable: Variable) -> Entities:
     return None if isinstance(variable, Uniform) else variable.on or variable.location
 
 
-def plan_tables(stages: Sequence[Stage], variables: Sequence[Variable]) -> dict[Variable, VariableTable]:
-    """Nodal fields share rows when the same stage is the first to gather them, or to scatter to them alike."""
-    groups = _row_groups(stages)
+def plan_tables(
+    stages: Sequence[Stage], variables: Sequence[Variable], transferred: Sequence[Field]
+) -> dict[Variable, VariableTable]:
+    """Nodal fields share rows when the same stage is the first to gather them, or to scatter to them alike.
+
+    A field that is `transferred` has rows of its own, so that each of its vectors lies in one piece.
+    """
+    groups = _row_groups(stages) | {field: field for field in transferred}
     tables: list[VariableTable] = []
     shared: dict[Hashable, list[VariableTable]] = {}
     plan = {}
@@ -55,7 +60,7 @@ def plan_tables(stages: Sequence[Stage], variables: Sequence[Variable]) -> dict[
         table.width += width(variable)
     for table in tables:
         if table.by_rows and table.width > 1:
-            table.width += table.width % 2
+            table.width += -table.width % (ROW if table.width > ROW and table.entities is not Location.NODES else 2)
     for view in variables_of(stages):
         if view not in plan and view.layer:
             stack = plan[view.stored]

@@ -51,7 +51,9 @@ class SimdBackend:
         geometry = element.geometry(mesh.geometry.x[mesh.geometry.dofmaps[0], :2]) if links is None else {}
         for stage in stages:
             check_stage(stage, spaces)
-        self._plan = plan = plan_tables(stages, [*geometry, *stored_variables(routines)])
+        transfers = [item for item in dict.fromkeys(items_of(routines)) if isinstance(item, Transfer)]
+        transferred = [field for item in transfers for field in (item.source, item.target)]
+        self._plan = plan = plan_tables(stages, [*geometry, *stored_variables(routines)], transferred)
         tables = {
             stage: tables_of([*(geometry if isinstance(stage, CellStage) else ()), *stage.variables()], plan)
             for stage in stages
@@ -108,7 +110,6 @@ class SimdBackend:
             ConjugateGradients(item, space) if isinstance(item, Solve) else GlobalSum(item, space, sets)
             for item in self._in_python
         ]
-        transfers = [item for item in dict.fromkeys(items_of(routines)) if isinstance(item, Transfer)]
         self._transfers = {
             item: WeightedSums(TransferPlan(item, mesh.comm), self._arena, in_sets[item.target.on])
             for item in transfers

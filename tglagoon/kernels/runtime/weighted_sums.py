@@ -22,9 +22,9 @@ class WeightedSums:
         self.messages = Messages(plan.comm, sent, expected)
 
         inbox = self.messages.inbox
-        arrived = (inbox.ctypes.data + size * np.arange(len(inbox))).reshape(-1, width)
+        arrived = inbox.ctypes.data + size * np.arange(0, len(inbox), width)
         before = sum(map(len, plan.wanted[:own]))
-        local = arena.values.ctypes.data + size * sources[plan.wanted[own]]
+        local = arena.values.ctypes.data + size * sources[plan.wanted[own], 0]
         groups = np.repeat(groups, math.prod(plan.item.target.ufl_shape[:-1]))
         lengths = np.diff(plan.matrix.indptr)
         order = np.lexsort((lengths, groups))  # sums of one length are quicker side by side
@@ -35,8 +35,8 @@ class WeightedSums:
         self._arrays = [
             np.ascontiguousarray(matrix.indptr, np.int64),
             np.ascontiguousarray(matrix.data, float),
-            _strided(pointers, size),
-            _strided(arena.values.ctypes.data + size * targets[order], size),
+            np.ascontiguousarray(pointers, np.int64),
+            np.ascontiguousarray(arena.values.ctypes.data + size * targets[order, 0], np.int64),
         ]
         self._struct = np.array([width, *(array.ctypes.data for array in self._arrays)], np.int64)
         self.address = self._struct.ctypes.data  # of driver.h's `weighted_sums`
@@ -46,9 +46,3 @@ class WeightedSums:
         if groups is None:
             return [0, len(self._groups)]
         return np.searchsorted(self._groups, [groups.start, groups.stop]).tolist()
-
-
-def _strided(addresses: Integers, size: int) -> Integers:
-    """Each vector as driver.h's `strided`."""
-    first, second = addresses[:, 0], addresses[:, min(1, addresses.shape[1] - 1)]
-    return np.ascontiguousarray(np.column_stack([first, (second - first) // size]), np.int64)

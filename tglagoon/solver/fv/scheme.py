@@ -85,7 +85,7 @@ def finite_volumes(problem: Problem, comm: MPI.Comm) -> StagedScheme:
         walls.append(water.closed_edges(*_sides(model, geometry, geometry.is_closed)))
     bed = model.bed_processes(FacetElements(flow, water.edges))
     macro_step = FiniteVolumeStep(water, walls, opened, model.slow_processes, fast, bed, inputs.changing)
-    macro_step.include(model.local_processes(macro_step.tracers, sorted(set(step_levels.of_sites.values()))))
+    macro_step.include(model.local_processes(macro_step.tracers, step_levels.paces))
 
     edges = np.column_stack([left, right])
     middles = geometry.centres[left] + to_middle

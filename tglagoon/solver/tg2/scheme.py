@@ -48,7 +48,7 @@ def taylor_galerkin(problem: Problem, comm: MPI.Comm) -> StagedScheme:
         watch = [] if dried is None else [watch_for_drying(flow, dried)]
         fast = [*model.fast_processes, *sides, walls.stage(), *watch]
         macro_step = TaylorGalerkinStep(water, model.slow_processes, fast, bed, inputs.changing)
-    macro_step.include(model.local_processes(macro_step.tracers, sorted(set(step_levels.of_sites.values()))))
+    macro_step.include(model.local_processes(macro_step.tracers, step_levels.paces, macro_step.interfaces.owed))
 
     mass = lumped_mass(spaces, ufl.TestFunction(partition.space))
     inputs.fix(flow.mass, assemble_at_nodes(partition.space, mass)[:, 0])
