@@ -15,6 +15,11 @@ from .terms import Terms
 FILM = 0.25  # a corner shallower than this share of the cell's deepest
 
 
+def shared_depth(mean: Expr, least: Expr) -> Expr:
+    """ĥ = min(h, 2 h₋): the depth through which neighbouring dofs act on each other, which spares a thin one."""
+    return min_value(mean, 2 * least)
+
+
 class CellWater:
     def __init__(self, cell: CellStage, flow: Flow) -> None:
         self._cell, self._flow = cell, flow
@@ -49,5 +54,4 @@ class CellWater:
 
     @property
     def shared_depth(self) -> Expr:
-        """ĥ = min(h, 2 h₋): the depth through which corners act on each other, which spares a thin one."""
-        return self.depth if self._flow.is_plain else min_value(self.depth, 2 * self.least_depth)
+        return self.depth if self._flow.is_plain else shared_depth(self.depth, self.least_depth)

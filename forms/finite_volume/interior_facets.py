@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ufl import conditional, dot, gt, max_value, min_value, outer, perp, sqrt
 
+from ..cell_water import shared_depth
 from ..fields import GRAVITY
 from ..language.algebra import is_zero, least, positive_part, total
 from ..language.spaces import Expr, Spaces
@@ -42,9 +43,8 @@ def mean_of(edge: CellStage, value: Expr) -> Expr:
     return total(edge.corners(value)) / 2
 
 
-def shared_depth(edge: CellStage, depth: Expr) -> Expr:
-    """The depth through which two cells act on each other, which spares a thin one."""
-    return min_value(mean_of(edge, depth), 2 * least(edge.corners(depth)))
+def depth_across(edge: CellStage, depth: Expr) -> Expr:
+    return shared_depth(mean_of(edge, depth), least(edge.corners(depth)))
 
 
 def pressure_within(depth: Expr, level: Expr, side: Side) -> Expr:
@@ -90,7 +90,7 @@ def viscous_force(edge: CellStage, edges: InteriorFacets, state: Reconstruction,
     return (
         0 * edges.normal
         if is_zero(stress)
-        else edges.length * shared_depth(edge, state.depth) * mean_of(edge, stress) * edges.normal
+        else edges.length * depth_across(edge, state.depth) * mean_of(edge, stress) * edges.normal
     )
 
 

@@ -17,7 +17,7 @@ from ..local_stepping.substeps import Substep
 from ..local_stepping.tracer_step import TracerStep
 from ..physics.diffusion import diffusivity
 from .flow import FiniteVolumes
-from .interior_facets import mean_of, shared_depth
+from .interior_facets import depth_across, mean_of
 
 
 class FiniteVolumeTracers(TracerStep):
@@ -62,7 +62,7 @@ def _residuals(
         at_edge = water.now.reach(edge, tracer.value, slope, edges.offsets)
         upstream = edge.corners(tracer.value + flow.dt / 2 * dot(flow.velocity, slope))
         left, right = (value - own for value, own in zip(at_edge, upstream, strict=True))
-        conductance = shared_depth(edge, flow.depth) * mean_of(edge, diffusivity(tracer, flow.depth, flow.velocity))
+        conductance = depth_across(edge, flow.depth) * mean_of(edge, diffusivity(tracer, flow.depth, flow.velocity))
         diffused = dot(conductance * edges.gradient(edge, tracer.value, slope), edges.normal)
         amount = mass_flux * conditional(gt(mass_flux, 0.0), left, right) - flow.dt * edges.length * diffused
         antidiffusive_fluxes.append([-amount, amount])

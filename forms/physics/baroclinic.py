@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from ufl import conditional, gt, min_value, zero
 
 from ..boundaries.inflow_outflow import Opening
-from ..cell_water import CellWater
+from ..cell_water import CellWater, shared_depth
 from ..fields import GRAVITY, Flow
 from ..language.algebra import is_zero
 from ..language.spaces import Expr
@@ -30,7 +30,7 @@ def head_in_cell(cell: CellStage, column: CellWater, weight: Expr) -> Expr:
 def head_between(flow: Flow, depths: Sequence[Expr], weights: Sequence[Expr]) -> Expr:
     """Its rise from one finite volume to another, by the same rules."""
     least = min_value(*depths)
-    depth = conditional(gt(least, flow.dry_depth), min_value((depths[0] + depths[1]) / 2, 2 * least), 0.0)
+    depth = conditional(gt(least, flow.dry_depth), shared_depth((depths[0] + depths[1]) / 2, least), 0.0)
     return depth / (2 * GRAVITY) * (weights[1] - weights[0])
 
 
