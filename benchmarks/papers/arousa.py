@@ -126,7 +126,7 @@ def figures(work: Work) -> dict[str, Any]:
         "left_by_friction": quick(_water_left, 0, "scale 1", "n = 0.02", "n = 0.01"),
         "left_by_banks": full(_water_left, 0, *(one.name for one in AROUSA.assumptions)),
         "high_banks": [
-            full(change, 2, "high banks", "high banks, finer", sign=True)
+            full(change, 2, "scale 2", "high banks", sign=True)
             for change in (partial(_change, "general", [MONTH]), partial(_mapped_change, "general"))
         ],
         "extremes": [

@@ -20,17 +20,16 @@ _ALL_EVENTS = "two_days", *EXTREMES, *(f"{name}_channel" for name in EXTREMES)
 
 AROUSA = Study(
     "case.toml",
-    [mesh(4, BEDS + WINDS), mesh(2.8, BEDS + WINDS), mesh(2, BEDS + _ALL_EVENTS), mesh(1, BEDS + WINDS)],
-    Variant("finite volumes", BEDS + WINDS, scale=4, scheme="fv"),
+    [mesh(4, BEDS + WINDS), mesh(2, BEDS + _ALL_EVENTS), mesh(1, BEDS + WINDS)],
+    Variant("finite volumes", BEDS + WINDS, scale=2, scheme="fv"),
     [
         # The paper's banks dry at springs and not at neaps, so their mean level is between the two low waters.
-        Variant("low banks", BEDS + WINDS, scale=4, bed=Bed(arousa_bed.write_bed, 0.0)),
-        Variant("high banks", BEDS + WINDS, scale=4, bed=Bed(arousa_bed.write_bed, 1.6)),
+        Variant("low banks", BEDS + WINDS, scale=2, bed=Bed(arousa_bed.write_bed, 0.0)),
+        Variant("high banks", BEDS + WINDS, scale=2, bed=Bed(arousa_bed.write_bed, 1.6)),
     ],
     [
         Variant("no Coriolis force", ["two_days"], {"physics.latitude": 0}, scale=2),
         Variant("no wind", ["two_days"], {"wind.speed": 0}, scale=2),
-        Variant("high banks, finer", ["baseline", "general"], scale=2, bed=Bed(arousa_bed.write_bed, 1.6)),
     ],
 )
 AROUSA_QUICK = Study(
