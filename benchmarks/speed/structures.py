@@ -5,7 +5,6 @@ the cells that are more than 1 m deep, and each is six of its own cells long. Th
 """
 
 import time
-from functools import partial
 
 import numpy as np
 import shapely
@@ -17,9 +16,10 @@ from ..merimbula import lake
 from .merimbula import ABSENT, data_folder
 from .strait import square_mesh, strait
 from .tables import judged, number, print_table
-from .timing import Blocks, in_turns
 
 LENGTH_IN_CELLS = 6
+DURATION = 86400  # s, of each case
+TURN_SECONDS = 0.2  # of CPU time, roughly
 
 
 def scattered_structures(tables, count):
@@ -47,7 +47,7 @@ def scattered_structures(tables, count):
 
 def cases(bench):
     if data_folder():
-        tables = lake(data_folder(), bench.scratch, 86400) | {"tracers": {"salinity": {"initial": 30}}}
+        tables = lake(data_folder(), bench.scratch, DURATION) | {"tracers": {"salinity": {"initial": 30}}}
         tables["boundaries"]["open"]["tracers"] = {"salinity": 35}
         yield "Merimbula Lake", tables
     else:
@@ -56,10 +56,24 @@ def cases(bench):
         yield "The strait, graded", strait(square_mesh(bench.scratch, cells, "triangle", graded=True), 1)
 
 
-def cpu_per_simulated_second(blocks):
+def cpu_to_advance(simulation, seconds):
     started = time.process_time()
-    simulated = blocks().simulated
-    return (time.process_time() - started) / simulated
+    simulation.advance_to(simulation.time + seconds)
+    return time.process_time() - started
+
+
+def added_time(without, structured, rounds, turns):
+    """In per cent, for each round. The two runs take short turns, so that the machine's noise falls on both alike.
+
+    A first round is left out, in which the current meets the structures and the blocks of steps lengthen.
+    """
+    span, most = 1.0, DURATION / (2 + (1 + rounds) * turns)
+    while 2 * span < most and cpu_to_advance(without, span) < TURN_SECONDS / 2:
+        span *= 2
+    structured.advance_to(without.time)
+    times = [[cpu_to_advance(one, span) for one in (without, structured)] for _ in range((1 + rounds) * turns)]
+    before, after = np.reshape(times, (-1, turns, 2))[1:].sum(axis=1).T
+    return 100 * (after / before - 1)
 
 
 def measure(bench):
@@ -67,14 +81,13 @@ def measure(bench):
     for name, tables in cases(bench):
         structures = scattered_structures(tables, bench.size(50, 4))
         for scheme in ("tg2", "fv"):
-            runs = {
-                key: Blocks(tables | {"solver": {"scheme": scheme}, "structures": given}).warmed_up()
-                for key, given in (("without", {}), ("with", structures))
-            }
-            jobs = {key: partial(cpu_per_simulated_second, blocks) for key, blocks in runs.items()}
-            times = in_turns(jobs, bench.rounds(9))
-            added = 100 * (np.divide(times["with"], times["without"]) - 1)
-            problem = runs["with"].loop.problem
-            touched = 100 * len(np.unique(problem.patches().nodes)) / len(problem.domain.mesh.points)
-            rows.append([name, f"{runs['with'].cells:,}", scheme, number(touched), *judged(added, most=10)])
+            without, structured = (
+                tglagoon.Simulation(tglagoon.build_case(tables | {"solver": {"scheme": scheme}, "structures": given}))
+                for given in ({}, structures)
+            )
+            added = added_time(without, structured, bench.rounds(5), bench.size(8, 1))
+            problem = structured._loop.problem
+            mesh = problem.domain.mesh
+            touched = 100 * len(np.unique(problem.patches().nodes)) / len(mesh.points)
+            rows.append([name, f"{len(mesh.cells):,}", scheme, number(touched), *judged(added, most=10)])
     print_table(["Mesh", "Triangles", "Scheme", "Nodes touched, %", "Added, %", "Target"], rows)
