@@ -136,12 +136,13 @@ def test_the_wheel_runs_a_study_in_a_new_environment(built, tmp_path):
         done = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, done.stderr
 
-    call(sys.executable, "-m", "pip", "--python", home / "bin/python", "install", "--no-index", "--no-deps", built[0])
+    pip = sys.executable, "-m", "pip", "--python", home / "bin/python"
+    call(*pip, "install", "--no-index", "--no-deps", "--no-compile", built[0])
     # Bare paths, whose own .pth files are not read: one of those leads to the source folder.
     borrowed = [folder for folder in sys.path if folder and not Path(folder, "tglagoon").exists()]
     (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text("\n".join(borrowed))
     call(home / "bin/tglagoon", "new", "estuary", "study")
-    short = ["--set", "time.duration=10 min", "--set", "statistics.after="]
+    short = ["--set", "time.duration=10 min", "--set", "statistics.after=", "--set", "mesh.scale=3"]
     for ranks in (1, 2):
         call(*launcher(ranks), home / "bin/tglagoon", "compare", "study/case.toml", *short, "-o", f"on-{ranks}")
         assert "fairway" in (tmp_path / f"on-{ranks}/report.html").read_text(encoding="utf-8")
