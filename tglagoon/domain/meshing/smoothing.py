@@ -52,11 +52,11 @@ def smoothed(start: Floats, cells: Integers, tethers: Tethers, sizes: Sizes) -> 
         by_corner = np.ascontiguousarray(corners.T)  # numpy is much quicker along the cells than across their corners
         for _ in range(_STEPS):
             around = z.take(by_corner).T
-            push, weight = _pushes((around - around[:, :1]) / size)
-            others = ((around[:, :2].sum(axis=1) + around[:, 2:].sum(axis=1))[:, None] - shape * around) / (shape - 1)
-            pull = _at_nodes(corners, others, count) / valence
+            push, weight = _Cells((around - around[:, :1]) * (1 / size)).pushes()
+            others = (around[:, :2].sum(axis=1) + around[:, 2:].sum(axis=1))[:, None] - shape * around
+            pull = _at_nodes(corners, others * (1 / (shape - 1)), count) * (1 / valence)
             pull[tethers.nodes] = _SHORE_SPRING * (homes - z[tethers.nodes])
-            step = (_at_nodes(corners, push, count) * node_size + pull) / (_at_nodes(corners, weight, count) + 1)
+            step = (_at_nodes(corners, push, count) * node_size + pull) * (1 / (_at_nodes(corners, weight, count) + 1))
             z = z + moving * step * _SOFTNESS * step_size
             moved = (z[tethers.nodes] - first) / tangents
             along = np.clip(moved.real, -tethers.along, tethers.along)
@@ -72,9 +72,9 @@ def scores(points: Floats, cells: Integers, sizes: Sizes) -> Floats:
 
 
 def _least_scores(corners: Complex, size: Floats) -> Floats:
-    scaled = (corners - corners[:, :1]) / size[:, None]
-    least = _altitudes(scaled)[0].min(axis=1)
-    return least if corners.shape[1] == 3 else np.minimum(least, _corner_scores(scaled)[0].min(axis=1))
+    cells = _Cells((corners - corners[:, :1]) * (1 / size[:, None]))
+    least = cells.altitudes()[0].min(axis=1)
+    return least if corners.shape[1] == 3 else np.minimum(least, cells.corner_scores()[0].min(axis=1))
 
 
 def _near_trouble(z: Complex, cells: Integers, size: Floats, astray: Integers) -> Flags:
@@ -84,40 +84,52 @@ def _near_trouble(z: Complex, cells: Integers, size: Floats, astray: Integers) -
     return moving
 
 
-def _altitudes(z: Complex) -> tuple[Floats, Floats, Complex]:
-    """The score over each edge, and its derivatives by the cell's area and by the edge's far end."""
-    ahead = np.roll(z, -1, axis=1)
-    edges = ahead - z
-    lengths = np.abs(edges) + 1e-12
-    per_area = (4 / np.sqrt(3) if z.shape[1] == 3 else 1) / lengths
-    score = (z.conj() * ahead).imag.sum(axis=1, keepdims=True) / 2 * per_area
-    return score, per_area, -score * edges / lengths**2
+class _Cells:
+    """Scaled by their wanted sizes. numpy is slow to divide complex numbers, so they are multiplied instead."""
 
+    def __init__(self, z: Complex) -> None:
+        self.z, self.ahead = z, _next(z)
+        self.edges = self.ahead - z
+        self.lengths = np.abs(self.edges)
 
-def _corner_scores(z: Complex) -> tuple[Floats, Complex, Complex]:
-    """The score of each corner, and its gradients at the next corner and at the one before."""
-    ahead, behind = np.roll(z, -1, axis=1) - z, np.roll(z, 1, axis=1) - z
-    squares = np.abs(ahead) ** 2 + np.abs(behind) ** 2 + 1e-12
-    area, scale = (ahead.conj() * behind).imag, np.sqrt(2 / squares)
-    at_next, at_last = -1j * behind - area * ahead / squares, 1j * ahead - area * behind / squares
-    return _FLAT_CORNER + area * scale, at_next * scale, at_last * scale
+    def altitudes(self) -> tuple[Floats, Floats, Complex]:
+        """The score over each edge, and its derivatives by the cell's area and by the edge's far end."""
+        lengths = self.lengths + 1e-12
+        per_area = (4 / np.sqrt(3) if self.z.shape[1] == 3 else 1) / lengths
+        score = (self.z.conj() * self.ahead).imag.sum(axis=1, keepdims=True) / 2 * per_area
+        return score, per_area, -score * self.edges * (1 / lengths**2)
 
+    def corner_scores(self) -> tuple[Floats, Complex, Complex]:
+        """The score of each corner, and its gradients at the next corner and at the one before."""
+        ahead, behind, squares = self.edges, -_last(self.edges), self.lengths**2
+        per_square = 1 / (squares + _last(squares) + 1e-12)
+        area, scale = (ahead.conj() * behind).imag, np.sqrt(2 * per_square)
+        at_next, at_last = -1j * behind - area * ahead * per_square, 1j * ahead - area * behind * per_square
+        return _FLAT_CORNER + area * scale, at_next * scale, at_last * scale
 
-def _pushes(z: Complex) -> tuple[Complex, Floats]:
-    """At each corner: the weighted gradients of its cell's scores, and the sum of their weights."""
-    score, per_area, by_length = _altitudes(z)
-    weight = _urgency(score)
-    area_gradient = 0.5j * (np.roll(z, 1, axis=1) - np.roll(z, -1, axis=1))
-    stretch = weight * by_length
-    push = (weight * per_area).sum(axis=1, keepdims=True) * area_gradient + np.roll(stretch, 1, axis=1) - stretch
-    total = np.broadcast_to(weight.sum(axis=1, keepdims=True), z.shape)
-    if z.shape[1] == 4:
-        score, at_next, at_last = _corner_scores(z)
+    def pushes(self) -> tuple[Complex, Floats]:
+        """At each corner: the weighted gradients of its cell's scores, and the sum of their weights."""
+        score, per_area, by_length = self.altitudes()
         weight = _urgency(score)
-        at_next, at_last = weight * at_next, weight * at_last
-        push += np.roll(at_next, 1, axis=1) + np.roll(at_last, -1, axis=1) - at_next - at_last
-        total = total + 2 * weight + np.roll(weight, 1, axis=1) + np.roll(weight, -1, axis=1)
-    return push, total
+        area_gradient = 0.5j * (_last(self.z) - self.ahead)
+        stretch = weight * by_length
+        push = (weight * per_area).sum(axis=1, keepdims=True) * area_gradient + _last(stretch) - stretch
+        total = np.broadcast_to(weight.sum(axis=1, keepdims=True), self.z.shape)
+        if self.z.shape[1] == 4:
+            score, at_next, at_last = self.corner_scores()
+            weight = _urgency(score)
+            at_next, at_last = weight * at_next, weight * at_last
+            push += _last(at_next) + _next(at_last) - at_next - at_last
+            total = total + 2 * weight + _last(weight) + _next(weight)
+        return push, total
+
+
+def _next(at_corners: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate([at_corners.T[1:], at_corners.T[:1]]).T
+
+
+def _last(at_corners: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate([at_corners.T[-1:], at_corners.T[:-1]]).T
 
 
 def _urgency(score: Floats) -> Floats:
