@@ -37,8 +37,9 @@ install_wheels() {
     local locked=(--only-binary :all: -r requirements.lock)
     install_with_uv "${locked[@]}" || "${PIP[@]}" install --no-compile "${locked[@]}"
     "${PIP[@]}" install --quiet --no-deps --no-build-isolation -e .
-    # pip would compile on one core, and the tests of the libraries too. Like pip, this passes over what fails.
-    .venv/bin/python -m compileall -qq -j 0 -x '/site-packages/(.*/tests?|mypyc?)/' .venv/lib tglagoon forms || true
+    # pip would compile on one core, and also what a run never imports. Like pip, this passes over what fails.
+    local unused='.*/tests?|mypyc?|pip|pygments|pymdownx|backrefs|griffe|babel|mkdocs.*|rich.*|cyclopts|vtkmodules/web'
+    .venv/bin/python -m compileall -qq -j 0 -x "/site-packages/($unused)/" .venv/lib tglagoon forms || true
 }
 
 install_beside_dolfinx() {

@@ -23,6 +23,7 @@ from ...support.cache_folders import is_usable, locked, persistent_folder, tempo
 
 _FLAGS = ["-std=gnu11", "-O2", "-fPIC", "-shared", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast"]
 _FLAGS += ["-fno-strict-aliasing"]  # the same doubles are read singly, in pairs and as vectors
+_FLAGS += ["-fno-tree-vectorize"]  # the code is in vectors already, and the search for more is slow
 _BY_SIGNATURE, _BY_SOURCE = "functions", "sources"  # folders of notes, which say where each function is
 _UNNAMED = "unnamed_function"
 _ANOTHER_CACHE = "Set TGLAGOON_CACHE to a folder of your own that has room, and that programs may run from."
