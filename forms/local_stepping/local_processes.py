@@ -50,7 +50,7 @@ class LocalProcesses:
             if groups := [group for group, pace in enumerate(self.paces) if pace.patch in levels]:
                 start = at.number + 1 - ratio
                 for group in groups:
-                    own_ratio = max(flow[: self.paces[group].own + 1])
+                    own_ratio = max(flow[: self.paces[group].own + 1])  # `every_stage` has fewer levels
                     yield Load(dt, own_ratio - start % own_ratio)
                     yield from _within(self.stages.sensing, range(group, group + 1))
                 yield from (Load(variable, ratio, start) for variable in (dt, *loaded))

@@ -60,7 +60,8 @@ def plan_tables(
         table.width += width(variable)
     for table in tables:
         if table.by_rows and table.width > 1:
-            table.width += -table.width % (ROW if table.width > ROW and table.entities is not Location.NODES else 2)
+            moved_at_once = ROW if table.width > ROW and table.entities is not Location.NODES else 2
+            table.width += -table.width % moved_at_once
     for view in variables_of(stages):
         if view not in plan and view.layer:
             stack = plan[view.stored]
