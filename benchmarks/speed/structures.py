@@ -5,6 +5,7 @@ the cells that are more than 1 m deep, and each is six of its own cells long. Th
 """
 
 import time
+from functools import partial
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from ..merimbula import lake
 from .merimbula import ABSENT, data_folder
 from .strait import square_mesh, strait
 from .tables import judged, number, print_table
+from .timing import in_turns
 
 LENGTH_IN_CELLS = 6
 DURATION = 86400  # s, of each case
@@ -71,8 +73,9 @@ def added_time(without, structured, rounds, turns):
     while 2 * span < most and cpu_to_advance(without, span) < TURN_SECONDS / 2:
         span *= 2
     structured.advance_to(without.time)
-    times = [[cpu_to_advance(one, span) for one in (without, structured)] for _ in range((1 + rounds) * turns)]
-    before, after = np.reshape(times, (-1, turns, 2))[1:].sum(axis=1).T
+    jobs = {one: partial(cpu_to_advance, one, span) for one in (without, structured)}
+    times = in_turns(jobs, (1 + rounds) * turns).values()
+    before, after = (np.reshape(own, (-1, turns))[1:].sum(axis=1) for own in times)
     return 100 * (after / before - 1)
 
 

@@ -99,9 +99,9 @@ def test_a_gate_that_acts_more_often_than_its_cells_move_holds_the_same_head(tmp
     control = {"control": {"station": "fine", "open_at": -5, "close_at": -6}}
     changes = {"mesh": graded_mesh(tmp_path), "stations": {"fine": [2, 50]}, "time": {"duration": "2 h", "ramp": "1 h"}}
     plain, paced = (reach(tmp_path, {"gate": one}, river=100, **changes) for one in (gate, gate | control))
-    levels = [step_levels(tables) for tables in (plain, paced, plain | {"structures": {}})]
-    assert max(own - patch for patch, own in levels[1].paces) >= 2
-    assert np.array_equal(levels[1].of_cells, levels[2].of_cells)
+    levels = step_levels(paced)
+    assert max(own - patch for patch, own in levels.paces) >= 2
+    assert np.array_equal(levels.of_cells, step_levels(plain | {"structures": {}}).of_cells)
     (_, expected, _), (_, state, simulation) = simulate(plain), simulate(paced)
     assert np.abs(state.water_level - expected.water_level).max() < 1e-4
     assert_sound(simulation, state)
